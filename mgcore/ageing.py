@@ -25,7 +25,7 @@ HORIZON_YEARS = 100.0  # a life beyond this is reported as this
 PERIOD_YEARS = 0.25  # a simulated life is followed in periods this long
 SAMPLE_MINUTES = 30  # a day's mean rates are taken from samples this far apart
 RECORD_SAMPLE_MINUTES = 60  # the same for a method that runs every day, over which they average out
-MOST_SAMPLES = 55_000  # are aged at once, so that they stay in the processor's cache
+MOST_SAMPLES = 160_000  # are aged at once, so that they stay in the processor's cache
 RESTING_PER_HOUR = 0.01  # BLAST-Lite counts under C/100 as rest
 TURNS_PER_YEAR = 120  # the days take turns, so that each kind is spread through the year
 TYPICAL_HEALTH = 0.97  # first guess at the mean capacity over the first year
@@ -153,7 +153,7 @@ def _capacities(
     rounds = max(int(TURNS_PER_YEAR * period_years) // len(repeats), 1)
     every, coarse = stride(study, days), study.method.whole_record
     midnight_c = np.roll(days.temperature_c[:, -1], int(in_order))
-    celsius = np.column_stack((midnight_c, days.temperature_c[:, every - 1 :: every]))
+    celsius = np.vstack((midnight_c, days.temperature_c.T[every - 1 :: every])).copy("C").T
     seconds = np.arange(celsius.shape[1]) * (60.0 * every * days.step_minutes)
 
     health, before = np.full(count, RECORD_HEALTH if coarse else TYPICAL_HEALTH), np.ones(count)
@@ -180,29 +180,34 @@ def _laws(cell: Any, use: Use, seconds: Array, celsius: Array, health: Array, co
         parts = (slice(start, start + most) for start in range(0, len(health), most))
         some = ((Use(*(field[part] for field in use)), health[part]) for part in parts)
         return np.concatenate([_laws(cell, u, seconds, celsius, h, coarse) for u, h in some])
-    # A row a day, stored by column, since NumPy is slow along a short axis.
-    soc = np.ascontiguousarray(use.samples.transpose(2, 0, 1)).reshape(len(seconds), -1).T
-    celsius = np.tile(celsius.T, len(health)).T
-    health = np.repeat(health, use.moves.shape[1])
+    shape = use.moves.shape
     if cell.has_own_stressors:
         each = []
-        for day in range(len(soc)):
-            cell.outputs["q"] = [health[day]]
-            each.append(cell.laws(cell._extract_stressors(seconds, soc[day], celsius[day])))
-        return np.reshape(each, (*use.moves.shape, -1))
+        for row, day in np.ndindex(shape):
+            cell.outputs["q"] = [health[row]]
+            soc = use.samples[row, day]
+            each.append(cell.laws(cell._extract_stressors(seconds, soc, celsius[day])))
+        return np.reshape(each, (*shape, -1))
+    # The days lie side by side in memory, since NumPy is slow along a short axis. The batteries
+    # share one temperature, so what depends on that alone is worked out once.
+    soc = np.ascontiguousarray(use.samples.swapaxes(1, 2))
+    volts = _nearest(_anode_volts(cell._get_Ua), soc) if coarse else cell._get_Ua(soc)
     columns = {
-        "soc": soc,
-        "TdegK": celsius + 273.15,
-        "Ua": _nearest(_anode_volts(cell._get_Ua), soc.T).T if coarse else cell._get_Ua(soc),
-        "dod": use.depth.ravel(),
-        "Crate": use.moved.ravel() * (health * 3600 / seconds[-1]),
-        "delta_efc": use.moves.ravel() * (health / 2),
+        "soc": soc.swapaxes(1, 2),
+        "TdegK": celsius[None] + 273.15,
+        "Ua": volts.swapaxes(1, 2),
+        "dod": use.depth,
+        "Crate": use.moved * (health[:, None] * 3600 / seconds[-1]),
+        "delta_efc": use.moves * (health[:, None] / 2),
     }
-    time = {"t_secs": seconds.view(_EvenTimes), "delta_t_days": seconds[-1] / 86_400}
+    time = {"t_secs": seconds, "delta_t_days": seconds[-1] / 86_400}
     if type(cell).__name__ not in ONE_DAY_AT_A_TIME:
-        return cell.laws(columns | time, len(soc)).reshape(*use.moves.shape, -1)
-    rows = (dict(zip(columns, day, strict=True)) for day in zip(*columns.values(), strict=True))
-    return np.reshape([cell.laws(day | time) for day in rows], (*use.moves.shape, -1))
+        return cell.laws(columns | time, shape)
+    days = (
+        {name: values[row % len(values), day] for name, values in columns.items()}
+        for row, day in np.ndindex(shape)
+    )
+    return np.reshape([cell.laws(day | time) for day in days], (*shape, -1))
 
 
 @cache
@@ -222,19 +227,23 @@ class _DailyRows(np.ndarray):
     """A row of samples for each day, of which a cell's ``np.mean`` takes each day's."""
 
     def mean(self, *_: Any, **__: Any) -> Any:  # type: ignore[override]
-        return np.asarray(self).mean(axis=1, keepdims=True)
+        return np.asarray(self).mean(axis=-1, keepdims=True)
 
 
 class _EvenTimes(np.ndarray):
-    """Times at even steps, over which a cell's ``np.trapz`` needs no temporary arrays."""
+    """Times at even steps, over which a cell's ``np.trapz`` needs no temporary arrays.
+
+    It gives a result for each of the batteries and days of `wanted`, though they may be alike.
+    """
+
+    wanted: tuple[int, ...]
 
     def __array_function__(self, function: Any, kinds: Any, given: Any, named: Any) -> Any:
         if function is not np.trapz:
             return super().__array_function__(function, kinds, given, named)
         rates = np.asarray(given[0])
-        return (rates.sum(axis=-1) - (rates[..., 0] + rates[..., -1]) / 2) * float(
-            self[1] - self[0]
-        )
+        total = rates.sum(axis=-1) - (rates[..., 0] + rates[..., -1]) / 2
+        return np.broadcast_to(total * float(self[1] - self[0]), self.wanted)
 
 
 class _Recorder:
@@ -248,25 +257,28 @@ class _Recorder:
         super().__init__()
         self.loss_names = [name for name in self.states if name.startswith("q")]  # type: ignore
 
-    def laws(self: Any, stressors: dict[str, Any], days: int | None = None) -> Any:
-        """Return a `LAW` for each state of capacity: of one day, or of several `days` at once."""
+    def laws(self: Any, stressors: dict[str, Any], shape: tuple[int, ...] = ()) -> Any:
+        """Return a `LAW` for each state of capacity: of one day, or by battery and day at once."""
         places = dict.fromkeys(self.states, -1) | {n: i for i, n in enumerate(self.loss_names)}
         self.states = {name: np.array([place]) for name, place in places.items()}
-        self._laws = np.zeros((days or 1, len(self.loss_names) + 1), LAW)
+        self._laws = np.zeros((*shape, len(self.loss_names)), LAW)
         with np.errstate(all="ignore"):
-            if days is None:
+            if not shape:
                 self.update_rates(stressors)
             else:  # each rate's history then holds the days, and is made its latest value
-                rows = {name: stressors[name][:, None] for name in ("dod", "Crate")}
+                rows = {name: stressors[name][..., None] for name in ("dod", "Crate")}
+                rows["soc"] = stressors["soc"].view(_DailyRows)
+                rows["t_secs"] = times = stressors["t_secs"].view(_EvenTimes)
+                times.wanted = shape
                 self.rates = dict.fromkeys(self.rates, ())
-                self.update_rates(stressors | rows | {"soc": stressors["soc"].view(_DailyRows)})
-                self.rates = {name: [np.asarray(rate)] for name, rate in self.rates.items()}
+                self.update_rates(stressors | rows)
+                self.rates = {name: [np.reshape(rate, shape)] for name, rate in self.rates.items()}
             self.update_states(stressors)
-        return self._laws[0] if days is None else self._laws
+        return self._laws
 
     def _note(self: Any, place: int, *law: Any) -> int:
-        for name, values in zip(LAW.names or (), law, strict=True):
-            self._laws[name][:, place] = values
+        for name, values in zip(LAW.names or (), law, strict=True) if place >= 0 else ():
+            self._laws[name][..., place] = values
         return 0
 
     def capacity(self: Any, losses: Array) -> float:

@@ -1,9 +1,9 @@
 """A plan, to how each of its years runs, to its cost, emissions and feasibility."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import astuple, dataclass, field, fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, cast
 
 import numpy as np
@@ -26,6 +26,8 @@ from mgcore.study import Study
 __all__ = ["Evaluation", "evaluate"]
 
 Later = Mapping[int, Mapping[str, float]]
+# Returns ``function(days, item)`` for each item, from workers: ``share(function, items, days)``.
+Share = Callable[[Callable[..., Any], Sequence[Any], Days], list[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -268,6 +270,7 @@ def score(
     *,
     whole_year: bool = False,
     life: int = 0,
+    share: Share | None = None,
 ) -> Scores:
     """Run a population through every year of a life, and keep no schedule.
 
@@ -282,17 +285,36 @@ def score(
         As for `dispatch.operate`.
     life
         0 for the draws that a search sees, and 1 or more for fresh ones.
+    share
+        Runs each year apart. It is for a study whose years differ.
     """
     stages = tuple(study.project.stages if stages is None else stages)
     if sizes.ndim == 2:
         sizes = np.repeat(sizes[:, None], len(stages) + 1, axis=1)
-    found: list[Operation] = []
-    place = np.zeros(study.project.years, int)
-    for run in runs(study, scenario, sizes, stages, life):
-        place[np.subtract(run.years, 1)] = len(found)
-        found.append(operate(study, Plant.of_sizes(study, run.sizes), run.scenario, whole_year))
-    years = Operation.stack(found)
+    work = partial(_operated, study, sizes, stages, life, whole_year)
+    every = range(1, study.project.years + 1)
+    found = sum(share(work, every, scenario.days), []) if share else work(scenario)
+    place = np.zeros(len(every), int)
+    for row, (alike, _) in enumerate(found):
+        place[np.subtract(alike, 1)] = row
+    years = Operation.stack([operation for _, operation in found])
     return Scores(study, sizes, stages, years.at(place) if len(found) > 1 else years)
+
+
+def _operated(
+    study: Study,
+    sizes: Array,
+    stages: Sequence[int],
+    life: int,
+    whole_year: bool,
+    site: Days | Scenario,
+    only: int | None = None,
+) -> list[tuple[list[int], Operation]]:
+    """Return the years of each of `life.runs`, and how a population runs in them."""
+    return [
+        (run.years, operate(study, Plant.of_sizes(study, run.sizes), run.scenario, whole_year))
+        for run in runs(study, scenario_for(study, site), sizes, stages, life, only)
+    ]
 
 
 def adequacy(study: Study, scenario: Scenario, sizes: Array) -> Feasibility:

@@ -43,15 +43,25 @@ def years_differ(study: Study) -> bool:
     return bool(load or plant or study.risk.lives)
 
 
+def each_year_differs(study: Study) -> bool:
+    """Return whether no two years of a life can be expected to run alike."""
+    return bool(study.risk.lives or _has_outages(study) or study.pv.degradation_per_year)
+
+
 def draws_years(study: Study, record: Days) -> bool:
     """Return whether years of weather are drawn, for want of several real ones."""
     return bool(study.risk.lives) and len(real_years(record)) < 2
 
 
 def runs(
-    study: Study, scenario: Scenario, sizes: Array, stages: Sequence[int], life: int = 0
+    study: Study,
+    scenario: Scenario,
+    sizes: Array,
+    stages: Sequence[int],
+    life: int = 0,
+    only: int | None = None,
 ) -> Iterator[Run]:
-    """Yield each distinct year of a life.
+    """Yield each distinct year of a life, or `only` the one, if any, that first comes in that year.
 
     The last two axes of `sizes` are the totals on the first day and after each of `stages`, and
     the five sizes.
@@ -71,7 +81,7 @@ def runs(
         alike.setdefault(kind, []).append(year)
 
     fleet = study.diesel.count(float(sizes[..., _DIESEL].max())) + study.diesel.spare_units
-    for years in alike.values():
+    for years in (each for each in alike.values() if only in (None, each[0])):
         year, draw = years[0], (seed, life, years[0])
         source = record if order is None else real[order[year - 1]]
         days = _days(source, project.load_in(year), draw if drawn else None)

@@ -137,6 +137,10 @@ def in_any(mask: Mask) -> bool:
     return bool(mask.any())
 
 
+def smallest(value: Lanes) -> float:
+    return value.min()
+
+
 def _comparison(sign: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.fcmp_ordered(sign, a, b)
 
@@ -148,6 +152,13 @@ def _choice(sign: str) -> Callable[..., Any]:
 def _in_any(builder: Any, mask: Any) -> Any:
     bits = ir.IntType(WIDTH)
     return builder.icmp_unsigned("!=", builder.bitcast(mask, bits), bits(0))
+
+
+def _smallest(builder: Any, value: Any) -> Any:
+    for half in (WIDTH >> k for k in range(1, WIDTH.bit_length())):
+        others = ir.VectorType(_INDEX, WIDTH)([lane ^ half for lane in range(WIDTH)])
+        value = _choice("<")(builder, value, builder.shuffle_vector(value, value, others))
+    return builder.extract_element(value, _INDEX(0))
 
 
 def _store(builder: Any, row: Any, value: Any) -> Any:
@@ -184,6 +195,7 @@ _define(least, _NUMBERS, _choice("<"), *_PAIRS)
 _define(most, _NUMBERS, _choice(">"), *_PAIRS)
 _define(where, _NUMBERS, _B.select, *((_Vector, *p) for p in (*_PAIRS, (_SCALAR,) * 2)))
 _define(in_any, types.boolean, _in_any, _ONE)
+_define(smallest, types.float64, _smallest, _ONE)
 _define(spread, _NUMBERS, lambda _, value: value, (_SCALAR,))
 _define(first, types.float64, lambda b, value: b.extract_element(value, _INDEX(0)), _ONE)
 _define(load, _NUMBERS, lambda b, row: b.load(row, align=8), (types.Array,))

@@ -13,6 +13,7 @@ from joblib.externals import loky
 from mgcore._util.typing import Array
 from mgcore.dispatch import time_limits
 from mgcore.errors import InputError
+from mgcore.life import each_year_differs
 from mgcore.runs.processes import Finished, Processes
 from mgcore.search import scoring
 from mgcore.search.scoring import uses_solver
@@ -40,7 +41,13 @@ class Pool:
         return [results[index] for index in range(len(items))]
 
     def spread(self, function: Callable[..., Any], study: Study, days: Days, sizes: Array) -> list:
-        """Return the rows of ``function(study, days, sizes)``, computed in batches of designs."""
+        """Return the rows of ``function(study, days, sizes)``, computed in batches of designs.
+
+        If there is a year of a life for every worker, they share the years instead. That keeps the
+        controller's lanes full, however few the designs.
+        """
+        if 1 < self.size <= study.project.years and each_year_differs(study):
+            return list(function(study, days, sizes, share=self.map))
         if uses_solver(study):
             cuts = np.arange(len(sizes))
         else:

@@ -16,10 +16,11 @@ import pandas as pd
 from mgcore._util.progress import Advance
 from mgcore._util.typing import Array
 from mgcore.design import SIZES
+from mgcore.life import years_differ
 from mgcore.search import scoring
 from mgcore.search.descent import Descent, Effort
 from mgcore.search.scoring import Spread
-from mgcore.search.space import DIESEL, ENERGY, Space, by_build
+from mgcore.search.space import DIESEL, ENERGY, WIND, Space, by_build
 from mgcore.search.strengthening import (
     INFEASIBLE,
     LOG_COST,
@@ -36,6 +37,8 @@ ONE_BY_ONE = Effort(
     members=10, trials=200, generations=30, patience=4, scatters=(0.15, *[0.04] * 5)
 )
 IN_LANES = Effort(members=32, trials=8, generations=60, patience=7, scatters=(0.15, *[0.05] * 3))
+# A design that runs for many years is dear, so more trials are screened for each that is scored.
+OVER_A_LIFE = Effort(members=16, trials=200, generations=60, patience=5, scatters=IN_LANES.scatters)
 MARGINS = (0, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2)  # on a target, until the guide's pick meets it
 START = (0.4, 0.3, 0.45, 0.35, 0.6)  # genes of a hybrid plant, for want of a better start
 # Of the peak load: less wind, PV or BESS than this is not worth ordering at first, or adding later.
@@ -63,6 +66,8 @@ def refinement(
     space = trials.space
     trials.begin(starts)
     best = trials.cheapest(0.04 if near else None)
+    if space.builds > 1 and space.steps[WIND] and not near:
+        best = trials.with_other_turbines(best)
     judge = partial(trials.outcomes, exact)
     if guide is not exact:
         best = trials.verified(judge)
@@ -91,6 +96,8 @@ class _Trials:
         self.search, self.space, self.spread = study.search, space, spread
         self.guide, self.count, self.error = guide, 0, 0.0
         self.effort = IN_LANES if study.method.lanes else ONE_BY_ONE
+        if years_differ(study):
+            self.effort = OVER_A_LIFE
         self.bisects = study.method.foresight
         self.descent = Descent(self._guess, self._snap, space.gene_steps)
 
@@ -110,6 +117,23 @@ class _Trials:
         """Return the best sizes after a whole descent, or after one round with this scatter."""
         effort = self.effort._replace(scatters=(scatter,)) if scatter else self.effort
         return self._sizes(self.descent.minimise(partial(by_cost, error=self.error), effort))
+
+    def with_other_turbines(self, best: Array) -> Array:
+        """Return the better of `best` and the cheapest plan that ends with other wind than it.
+
+        One turbine more or less changes what every other size should be, at every stage, so a
+        descent seldom crosses from one count to the next.
+        """
+        last, step = WIND - len(SIZES), self.space.steps[WIND]
+
+        def ranking(outcomes: Array) -> Array:
+            figures = by_cost(outcomes)
+            figures[:, MISS] += np.abs(outcomes[:, last] - best[last]) < step / 2
+            return figures
+
+        before = self.descent.best(by_cost)
+        self.descent.minimise(ranking, self.effort._replace(scatters=(0.05,)))
+        return best if self.descent.best(by_cost) == before else self.cheapest(0.05)
 
     def verified(self, judge: Callable[[Array], Array]) -> Array:
         """Return the guide's picks, as it is corrected until one meets the targets exactly."""

@@ -1,7 +1,7 @@
 """What a search asks of the model.
 
 Most of these take a study, its days and rows of sizes, and return a row for each, so that workers
-can share the rows.
+can share the rows. Those with `options` pass them to `evaluation.score`.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -64,14 +64,14 @@ def scores(study: Study, days: Days, sizes: Array, **options: Any) -> evaluation
     return evaluation.score(study, scenario_for(study, days), by_build(sizes), **options)
 
 
-def score(study: Study, days: Days, sizes: Array) -> Array:
+def score(study: Study, days: Days, sizes: Array, **options: Any) -> Array:
     """Return ``npc_per_kwh, emissions_kg_per_kwh, violation`` for each row of sizes."""
-    return figures(study, days, sizes)[:, :SHARE]
+    return figures(study, days, sizes, **options)[:, :SHARE]
 
 
-def figures(study: Study, days: Days, sizes: Array) -> Array:
+def figures(study: Study, days: Days, sizes: Array, **options: Any) -> Array:
     """Return `score` and the renewable share. Those of an infeasible design may be rough."""
-    return _columns(scores(study, days, sizes))
+    return _columns(scores(study, days, sizes, **options))
 
 
 def year_figures(study: Study, days: Days, sizes: Array) -> Array:
@@ -84,14 +84,14 @@ def _columns(found: evaluation.Scores) -> Array:
     return np.column_stack([*objectives, found.feasibility.violation, found.renewable_share])
 
 
-def describe(study: Study, days: Days, sizes: Array) -> list[dict[str, Any]]:
+def describe(study: Study, days: Days, sizes: Array, **options: Any) -> list[dict[str, Any]]:
     """Return each design's row of a front, with the figures that `evaluate` gives."""
-    return scores(study, days.standing_for(None) if days.year else days, sizes).rows()
+    return scores(study, days.standing_for(None) if days.year else days, sizes, **options).rows()
 
 
-def describe_year(study: Study, days: Days, sizes: Array) -> list[dict[str, Any]]:
+def describe_year(study: Study, days: Days, sizes: Array, **options: Any) -> list[dict[str, Any]]:
     """Return each design's row of a front, over all of the data in order, and if it `holds`."""
-    found = scores(study, days, sizes, whole_year=True)
+    found = scores(study, days, sizes, whole_year=True, **options)
     rows = zip(found.rows(), found.feasibility.holds.tolist(), strict=True)
     return [row | {"holds": holds} for row, holds in rows]
 

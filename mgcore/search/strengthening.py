@@ -59,12 +59,12 @@ def testing(
     return {"figures": spread(scoring.describe, plan)[0], "risk": fresh(plan)}
 
 
-def _in_life(study: Study, days: Days, rows: Array) -> Array:
+def _in_life(study: Study, days: Days, rows: Array, **options: Any) -> Array:
     """Return the `COLUMNS` for rows of a life's number and a plan's sizes."""
     found = np.empty((len(rows), len(COLUMNS)))
     for life in np.unique(rows[:, 0]):
         its = rows[:, 0] == life
-        scores = scoring.scores(study, days, rows[its, 1:], life=int(life))
+        scores = scoring.scores(study, days, rows[its, 1:], life=int(life), **options)
         found[its] = np.column_stack(life_figures(scores))
     return found
 

@@ -32,8 +32,9 @@ def operate(study: Study, plants: Plant, scenario: Scenario) -> Operation:
     for block, _, log in _runs(study, plants, scenario, False):
         sums[..., block] = np.array([_yearly(days, log), log.sums.sum(axis=0)])[..., : len(block)]
         aged = np.flatnonzero(plants.nameplate_mwh[block])
-        samples = log.samples.transpose(1, 2, 0).take(aged, axis=1).transpose(1, 2, 0)
-        use = ageing.Use(samples, *log.cycling.transpose(1, 2, 0)[:, aged])
+        lanes_of = slice(len(block)) if len(aged) == len(block) else aged
+        samples, cycling = log.samples.transpose(2, 0, 1), log.cycling.transpose(1, 2, 0)
+        use = ageing.Use(samples[lanes_of], *np.ascontiguousarray(cycling[:, lanes_of]))
         life[block[aged]] = ageing.lives_years(study, days, use, 2 * study.battery.max_life_years)
     year, steps = (dict(zip(SUMS, each, strict=True)) for each in sums)
     diesel, running = study.diesel, year["units_on"] * plants.unit_mw
@@ -128,13 +129,14 @@ def _runs(
     order = np.argsort(plants.battery_mw - plants.pv_mw / 8, kind="stable")
     log = _blank_log(study, rules, days, keep_steps)
     notes = *np.zeros((2, len(groups), days.load_mw.shape[1])), lanes.zeros(len(groups))
+    data = Data(load, wind, pv, outage, lanes.zeros(len(available)))
     for start in range(0, len(order), lanes.WIDTH):
         block = order[start : start + lanes.WIDTH]
         filled = np.resize(block, lanes.WIDTH)
         fleet = Fleet(*everyone.take(filled, axis=1))
         events = Events(rows, groups, battery_mw.take(filled, axis=3), *notes)
         log.state[:] = 0.0
-        data = Data(load, wind, pv, outage, available.take(filled, axis=1).astype(float))
+        data.available[:] = available.take(filled, axis=1)
         run(rules, fleet, events, data, log)
         yield block, fleet, log
 
@@ -154,11 +156,14 @@ def _arrays(study: Study, rules: Rules, table: list[Event]) -> tuple[np.ndarray,
     for (units_lost, blocks_lost), alike in _groups(table).items():
         rest = 1 - blocks_lost / study.battery.blocks
         taper = 1 / (1 + rest * rules.gain_mwh * rules.take_per_mwh)
-        weather = [e for e in alike if e.wind_share or e.pv_share or e.turbine_mw]
-        places = len(rows), len(rows) + len(weather), len(rows) + len(alike)
-        groups.append((*places, units_lost, rest, taper))
-        for e in (*weather, *(e for e in alike if e not in weather)):
-            rows.append((e.mw, e.load_share, e.wind_share, e.pv_share, bool(e.turbine_mw)))
+        each = [(e.mw, e.load_share, e.wind_share, e.pv_share, bool(e.turbine_mw)) for e in alike]
+        calm = [row for row in each if not any(row[2:])]
+        plain = [row for row in each if row not in calm and np.count_nonzero(row) == 1]
+        mixed = [row for row in each if row not in calm + plain]
+        places = np.cumsum([len(rows), len(mixed), len(calm)])
+        shares = np.max([(0,) * len(EVENT), *plain], axis=0)[2:]
+        groups.append((*places, bool(plain), *shares, units_lost, rest, taper))
+        rows += mixed + calm
     return np.array(rows, EVENT), np.array(groups, GROUP)
 
 

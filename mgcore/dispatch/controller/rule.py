@@ -17,16 +17,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mgcore._util.kernels import inner_kernel
-from mgcore._util.lanes import Lanes, Mask, ceil, in_any, least, load, most, spread, store, where
+from mgcore._util.lanes import Lanes, Mask, ceil, in_any, least, load, most, smallest, spread, store, where
 from mgcore._util.typing import Array
 
 EVENT = np.dtype([(name, "f8") for name in ("mw", "load_share", "wind_share", "pv_share", "trip")])
-# The events that leave the same survivors. Rows `first` to `last` of the table take wind or PV, and
-# those from there to `end` do not. `rest` is 1 - β. The battery finds `taper` of any more headroom
-# for a surplus by charging more slowly, and the rest by ending the step less full.
+# The events that leave the same survivors. A plain one takes only wind, PV or a turbine, so the
+# largest share of each stands for them all. Rows `first` to `last` of the table are the others that
+# take any, and those from there to `end` take none. `rest` is 1 - β. The battery finds `taper` of
+# any more headroom for a surplus by charging more slowly, and the rest by ending the step less full.
 GROUP = np.dtype(
-    [(name, "u8") for name in ("first", "last", "end")]
-    + [(name, "f8") for name in ("units_lost", "rest", "taper")]
+    [(name, "u8") for name in ("first", "last", "end", "has_plain")]
+    + [(name, "f8") for name in ("wind_share", "pv_share", "trip", "units_lost", "rest", "taper")]
 )
 
 
@@ -104,7 +105,7 @@ def size_load_events(events: Events, load_mw: Array) -> None:
     for k, group in enumerate(events.groups):
         rise_mw, fall_mw = events.rise_mw[k], events.fall_mw[k]
         for t in range(len(load_mw)):
-            rise_mw[t], fall_mw[t] = -load_mw[t], 0.0
+            rise_mw[t], fall_mw[t] = 0.0 if group.has_plain else -load_mw[t], 0.0
         for row in range(group.first, group.end):
             mw, load_share = events.rows[row].mw, events.rows[row].load_share
             for t in range(len(load_mw)):
@@ -189,8 +190,9 @@ def _battery_power(
         wanted_mw = most(wanted_mw, lowest_mw)
     excess_mw = most(wanted_mw + base_mw - now.net_mw, 0)
     power_mw, good, curtailed = least(wanted_mw, now.give_mw), units >= asked.fewest, spread(0)
-    is_tight = in_any(asked.is_doubtful | (wanted_mw > asked.alone_mw))
-    is_curtailed = is_tight and in_any(excess_mw > 0)
+    tight = asked.is_doubtful | (wanted_mw > asked.alone_mw)
+    is_tight = in_any(tight)
+    is_curtailed = is_tight and in_any(tight & (excess_mw > 0))
     if is_curtailed:
         curtailed = excess_mw / most(now.wind_mw + now.pv_mw, 1e-300)
     for k in range(len(events.groups) if is_tight else 0):
@@ -239,11 +241,11 @@ def _within_droop(
 ) -> Mask:
     """Return whether the survivors of each event are stable, and λ B' covers the battery's part."""
     each_mw = most((now.net_mw - power_mw) / most(units, 1), min_load * fleet.unit_mw)
-    good = units >= 0
+    good, fewest, beyond = units >= 0, int(smallest(units)), int(1 - smallest(-units))
     for k in range(len(events.groups)):
         group = events.groups[k]
         up_mw = down_mw = spread(0)
-        for count in range(events.battery_mw.shape[2]):
+        for count in range(fewest, min(beyond, events.battery_mw.shape[2])):
             up_mw = where(units == count, load(events.battery_mw[k, 0, count]), up_mw)
             down_mw = where(units == count, load(events.battery_mw[k, 1, count]), down_mw)
         deficit_mw, surplus_mw = _deficit_mw(events, k, now, curtailed), events.fall_mw[k, now.step]
@@ -260,13 +262,23 @@ def _within_droop(
 def _deficit_mw(events: Events, k: int, now: Present, curtailed: Lanes | None) -> Lanes:
     """Return the largest E of group `k`, with this share of the wind and PV curtailed, if any."""
     group, deficit_mw = events.groups[k], spread(events.rise_mw[k, now.step])
+    if group.has_plain:
+        wind, pv, trip = _shares(group, curtailed)
+        deficit_mw = most(most(deficit_mw, now.wind_mw * wind), now.pv_mw * pv)
+        deficit_mw = most(deficit_mw, now.turbine_mw * trip)
     for row in range(group.first, group.last):
         event = events.rows[row]
-        wind, pv, trip = spread(event.wind_share), spread(event.pv_share), spread(event.trip)
-        if curtailed is not None:
-            wind, pv = most(wind - curtailed, 0), most(pv - curtailed, 0)
-            trip = most(trip - curtailed, 0)
+        wind, pv, trip = _shares(event, curtailed)
         added_mw = max(event.mw + event.load_share * now.load_mw, -now.load_mw)
         lost_mw = now.wind_mw * wind + now.pv_mw * pv + now.turbine_mw * trip
         deficit_mw = most(deficit_mw, added_mw + lost_mw)
     return deficit_mw
+
+
+@inner_kernel
+def _shares(lost: Any, curtailed: Lanes | None) -> tuple[Lanes, Lanes, Lanes]:
+    """Return the shares of the wind, the PV and a turbine that are lost, less those curtailed."""
+    wind, pv, trip = spread(lost.wind_share), spread(lost.pv_share), spread(lost.trip)
+    if curtailed is None:
+        return wind, pv, trip
+    return most(wind - curtailed, 0), most(pv - curtailed, 0), most(trip - curtailed, 0)
