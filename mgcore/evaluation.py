@@ -1,7 +1,7 @@
 """A plan, to how each of its years runs, to its cost, emissions and feasibility."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, fields
 from functools import cached_property, partial
 from typing import Any, cast
@@ -16,7 +16,7 @@ from mgcore.dispatch import Schedule
 from mgcore.dispatch.methods import engine_for, operate, solve, unavoidable_ens_mwh
 from mgcore.errors import InputError, suggest
 from mgcore.feasibility import Feasibility, check_design, design_faults
-from mgcore.life import runs
+from mgcore.life import Run, Share, each_run, runs
 from mgcore.operation import Operation
 from mgcore.plant import Plant
 from mgcore.scenarios import Scenario, scenario_for
@@ -26,8 +26,6 @@ from mgcore.study import Study
 __all__ = ["Evaluation", "evaluate"]
 
 Later = Mapping[int, Mapping[str, float]]
-# Returns ``function(days, item)`` for each item, from workers: ``share(function, items, days)``.
-Share = Callable[[Callable[..., Any], Sequence[Any], Days], list[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -237,13 +235,18 @@ def evaluate(
 
 
 def evaluate_plan(
-    study: Study, scenario: Scenario, sizes: Array, stages: Sequence[int], in_order: bool = False
+    study: Study,
+    scenario: Scenario,
+    sizes: Array,
+    stages: Sequence[int],
+    in_order: bool = False,
+    share: Share | None = None,
 ) -> Evaluation:
     """Evaluate the totals of each stage. `in_order` runs all of the record, day after day."""
     each = list(runs(study, scenario, sizes, stages))
     hardest, years = 1, None
     if len(each) > 1:
-        years = score(study, scenario, sizes[None], stages).years.at((slice(None), 0))
+        years = score(study, scenario, sizes[None], stages, share=share).years.at((slice(None), 0))
         hardest += int(np.lexsort((years.fuel_litres, years.insecure_hours, years.ens_mwh))[-1])
     [run] = (run for run in each if hardest in run.years)
     schedule = solve(study, Design(*run.sizes), run.scenario, in_order)
@@ -286,35 +289,22 @@ def score(
     life
         0 for the draws that a search sees, and 1 or more for fresh ones.
     share
-        Runs each year apart. It is for a study whose years differ.
+        As for `life.each_run`.
     """
     stages = tuple(study.project.stages if stages is None else stages)
     if sizes.ndim == 2:
         sizes = np.repeat(sizes[:, None], len(stages) + 1, axis=1)
-    work = partial(_operated, study, sizes, stages, life, whole_year)
-    every = range(1, study.project.years + 1)
-    found = sum(share(work, every, scenario.days), []) if share else work(scenario)
-    place = np.zeros(len(every), int)
+    work = partial(_operated, study, whole_year)
+    found = each_run(work, study, scenario, sizes, stages, life, share)
+    place = np.zeros(study.project.years, int)
     for row, (alike, _) in enumerate(found):
         place[np.subtract(alike, 1)] = row
     years = Operation.stack([operation for _, operation in found])
     return Scores(study, sizes, stages, years.at(place) if len(found) > 1 else years)
 
 
-def _operated(
-    study: Study,
-    sizes: Array,
-    stages: Sequence[int],
-    life: int,
-    whole_year: bool,
-    site: Days | Scenario,
-    only: int | None = None,
-) -> list[tuple[list[int], Operation]]:
-    """Return the years of each of `life.runs`, and how a population runs in them."""
-    return [
-        (run.years, operate(study, Plant.of_sizes(study, run.sizes), run.scenario, whole_year))
-        for run in runs(study, scenario_for(study, site), sizes, stages, life, only)
-    ]
+def _operated(study: Study, whole_year: bool, run: Run) -> Operation:
+    return operate(study, Plant.of_sizes(study, run.sizes), run.scenario, whole_year)
 
 
 def adequacy(study: Study, scenario: Scenario, sizes: Array) -> Feasibility:

@@ -4,10 +4,10 @@ Life 0 is the one that a search sees, and the others are fresh. Every draw comes
 the life and the year, and an outage from its genset's number too, so all designs meet the same.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ import pandas as pd
 from mgcore._util.typing import Array
 from mgcore.design import SIZES
 from mgcore.errors import warn_once
-from mgcore.scenarios import Outages, Scenario
+from mgcore.scenarios import Outages, Scenario, scenario_for
 from mgcore.site.series import DAYS_PER_YEAR, SERIES, Days
 from mgcore.study import Study
 
@@ -25,6 +25,8 @@ BLEND_HOURS = 3  # one block fades into the next, so that no join is a sudden ev
 KEPT_YEARS = 32  # a search runs the same years for every generation
 _ORDER, _BLOCKS, _FORCED, _SERVICE = range(4)  # streams of random numbers
 _PV, _DIESEL = SIZES.index("pv_mw"), SIZES.index("diesel_mw")
+# ``share(function, items, days)`` returns ``function(days, item)`` for each item, from workers.
+Share = Callable[[Callable[..., Any], Sequence[Any], Days], list[Any]]
 
 
 class Run(NamedTuple):
@@ -91,6 +93,38 @@ def runs(
             times = diesel.forced_outage, diesel.repair_hours, diesel.service_hours
             outages = _outages(*times, days.load_mw.shape, fleet + -fleet % 16, draw)
         yield Run(years, Scenario(days, days, year, outages), _working(study, sizes, stages, year))
+
+
+def each_run(
+    work: Callable[[Run], Any],
+    study: Study,
+    scenario: Scenario,
+    sizes: Array,
+    stages: Sequence[int],
+    life: int = 0,
+    share: Share | None = None,
+) -> list[tuple[list[int], Any]]:
+    """Return the years of each of `runs`, with what `work` makes of it.
+
+    With `share`, which is for a study whose years differ, each year is drawn and run on a worker.
+    """
+    some = partial(_some_runs, work, study, sizes, stages, life)
+    if share is None:
+        return some(scenario)
+    return sum(share(some, range(1, study.project.years + 1), scenario.days), [])
+
+
+def _some_runs(
+    work: Callable[[Run], Any],
+    study: Study,
+    sizes: Array,
+    stages: Sequence[int],
+    life: int,
+    site: Days | Scenario,
+    only: int | None = None,
+) -> list[tuple[list[int], Any]]:
+    each = runs(study, scenario_for(study, site), sizes, stages, life, only)
+    return [(run.years, work(run)) for run in each]
 
 
 def stage_in(year: int, stages: Sequence[int]) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, cast
 
 import numpy as np
@@ -22,7 +22,7 @@ from mgcore.feasibility import Feasibility
 from mgcore.frequency import assessment, contingency, trace
 from mgcore.frequency.droop import is_stable
 from mgcore.frequency.events import event_table, late_starts, sudden_steps
-from mgcore.life import runs
+from mgcore.life import Run, Share, each_run, runs
 from mgcore.operation import daily_litres, daily_starts, unserved_mwh
 from mgcore.risk import Risk, on_fresh_lives
 from mgcore.scenarios import Scenario, scenario_for
@@ -300,21 +300,23 @@ def audit(
 
 
 @task("Auditing the whole data set")
-def audit_plan(study: Study, scenario: Scenario, sizes: Array, stages: Sequence[int]) -> Audit:
-    """Audit the totals on the first day and after each of `stages`."""
+def audit_plan(
+    study: Study,
+    scenario: Scenario,
+    sizes: Array,
+    stages: Sequence[int],
+    share: Share | None = None,
+) -> Audit:
+    """Audit the totals on the first day and after each of `stages`. See `each_run` for `share`."""
     memory.release()
-    result = evaluate_plan(study, scenario, sizes, stages, in_order=True)
+    result = evaluate_plan(study, scenario, sizes, stages, in_order=True, share=share)
     memory.release()
     years, events = {}, []
-    for run in runs(study, scenario, sizes, stages):
-        shown = result.year in run.years
-        schedule = result.schedule if shown else solve(study, Design(*run.sizes), run.scenario)
-        table, insecure = assessment.planned(study, schedule)
-        days = _daily(study, schedule, insecure)
-        if shown:
+    work = partial(_assessed, study, {} if share else {result.year: result.schedule})
+    for alike, (table, days, sums) in each_run(work, study, scenario, sizes, stages, share=share):
+        if result.year in alike:
             daily = days
-        sums = _sums(study, schedule, days)
-        for year in run.years if len(run.years) < study.project.years else [1]:
+        for year in alike if len(alike) < study.project.years else [1]:
             years[year] = sums
             events.append(table.assign(worst_year=year))
     representative = result
@@ -323,6 +325,17 @@ def audit_plan(study: Study, scenario: Scenario, sizes: Array, stages: Sequence[
     by_year = pd.DataFrame.from_dict(years, orient="index").sort_index()
     tables = [table for table in events if len(table)] or events[:1]
     return Audit(study, result, representative, daily, scenario, by_year, pd.concat(tables))
+
+
+def _assessed(
+    study: Study, solved: dict[int, Schedule], run: Run
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Any]]:
+    """Return a year's planned events, its days and its sums. Some years may be `solved` already."""
+    known = (solved[year] for year in run.years if year in solved)
+    schedule = next(known, None) or solve(study, Design(*run.sizes), run.scenario)
+    table, insecure = assessment.planned(study, schedule)
+    days = _daily(study, schedule, insecure)
+    return table, days, _sums(study, schedule, days)
 
 
 def _sums(study: Study, schedule: Schedule, daily: pd.DataFrame) -> dict[str, Any]:

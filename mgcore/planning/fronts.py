@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +11,11 @@ import pandas as pd
 from mgcore._util.typing import Array
 from mgcore.design import SIZES
 from mgcore.errors import InputError
+from mgcore.life import each_year_differs
 from mgcore.risk import Risk
 from mgcore.runs import refine_all
 from mgcore.runs.jobs import finish, job_for
+from mgcore.runs.pool import SERIAL, open_pool
 from mgcore.scenarios import scenario_for
 from mgcore.search import Refinement, scoring
 from mgcore.search.choice import choose, miss
@@ -115,9 +118,12 @@ def chosen_from(
     return front_of(pd.DataFrame([best.row, *front[~weak].to_dict("records")])), best
 
 
-def audited(study: Study, days: Days, plan: Candidate) -> Audit:
+def audited(study: Study, days: Days, plan: Candidate, **how: Any) -> Audit:
     """Return the audit of a plan, which need not run its fresh lives again."""
-    found = audit_plan(study, scenario_for(study, days), by_build(plan.sizes), study.project.stages)
+    sizes, stages = by_build(plan.sizes), study.project.stages
+    with open_pool(study, days, **how) if each_year_differs(study) else nullcontext(SERIAL) as pool:
+        share = pool.map if pool.size > 1 else None
+        found = audit_plan(study, scenario_for(study, days), sizes, stages, share)
     if plan.risk:
         vars(found)["risk"] = plan.risk
     return found

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from joblib.externals import loky
+from threadpoolctl import threadpool_limits
 
 from mgcore._util.typing import Array
 from mgcore.dispatch import time_limits
@@ -95,7 +96,8 @@ def open_pool(
 
 @contextmanager
 def _processes(size: int, fork: bool) -> Iterator[Pool]:
-    with Processes(size, fork) as processes:
+    # Idle threads of linear algebra spin for a while, which would take a core from the workers.
+    with Processes(size, fork) as processes, threadpool_limits(1):
         yield Pool(size, processes.run)
 
 

@@ -17,14 +17,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mgcore._util.kernels import inner_kernel
-from mgcore._util.lanes import Lanes, Mask, ceil, in_any, least, load, most, smallest, spread, store, where
+from mgcore._util.lanes import (
+    Lanes,
+    Mask,
+    ceil,
+    in_any,
+    least,
+    load,
+    most,
+    smallest,
+    spread,
+    store,
+    where,
+)
 from mgcore._util.typing import Array
 
 EVENT = np.dtype([(name, "f8") for name in ("mw", "load_share", "wind_share", "pv_share", "trip")])
 # The events that leave the same survivors. A plain one takes only wind, PV or a turbine, so the
 # largest share of each stands for them all. Rows `first` to `last` of the table are the others that
 # take any, and those from there to `end` take none. `rest` is 1 - β. The battery finds `taper` of
-# any more headroom for a surplus by charging more slowly, and the rest by ending the step less full.
+# more headroom for a surplus by charging more slowly, and the rest by ending the step less full.
 GROUP = np.dtype(
     [(name, "u8") for name in ("first", "last", "end", "has_plain")]
     + [(name, "f8") for name in ("wind_share", "pv_share", "trip", "units_lost", "rest", "taper")]
