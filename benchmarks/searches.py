@@ -1,5 +1,6 @@
 """Whole searches and whole years: their time, and how it grows."""
 
+import json
 import os
 import resource
 import subprocess
@@ -39,10 +40,10 @@ def _seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return float(np.median(times))
 
 
-def _command(*arguments: str) -> None:
+def _command(*arguments: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "mgcore", *arguments]
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        return subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout
 
 
 def _search(settings: dict[str, int], workers: int) -> float:
@@ -70,9 +71,12 @@ def _largest_child_mb() -> float:
     return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / unit
 
 
-def _plan_life() -> tuple[float, float]:
-    """Return the seconds of the whole command, and the peak memory of its largest process."""
-    return _seconds(partial(_command, "plan", "mine-life", "--workers", "2")), _largest_child_mb()
+def _plan_life(seed: int) -> dict[str, float]:
+    """Return the time of the whole command, its largest process's memory, and the cost."""
+    line, printed = f"plan mine-life --workers 2 --json --set search.seed={seed}", []
+    seconds = _seconds(lambda: printed.append(_command(*line.split())))
+    npc = json.loads(printed[0])["chosen"]["npc"]
+    return {"Seconds": seconds, "Largest process (MB)": _largest_child_mb(), "NPC": npc / 1e6}
 
 
 def _life(years: int, lives: int) -> float:
@@ -88,7 +92,8 @@ def _life(years: int, lives: int) -> float:
 
 
 def life() -> str:
-    (seconds, memory_mb), _ = in_fresh_process(_plan_life)
+    _life(6, 1)  # kernels are not part of the time
+    plans = pd.DataFrame({f"Seed {k}": in_fresh_process(_plan_life, k)[0] for k in (1, 2, 3)}).T
     table = _tenfold(
         {
             "Search: 6 and 60 years": [(_life, 6, 0), (_life, 60, 0)],
@@ -96,8 +101,9 @@ def life() -> str:
         }
     )
     return (
-        f"`mgcore plan mine-life` takes {seconds:.0f} s on two workers, and its largest process "
-        f"peaks at {memory_mb:.0f} MB.\n\n{table}"
+        f"`mgcore plan mine-life` on two workers, with the NPC in millions:\n\n"
+        f"{plans.to_markdown(floatfmt=('', '.0f', '.0f', '.2f'))}\n\n"
+        f"The costs are within {plans['NPC'].max() / plans['NPC'].min() - 1:.2%}.\n\n{table}"
     )
 
 

@@ -23,10 +23,9 @@ class Outages(NamedTuple):
     state: NDArray[np.int32]
     sets_out: NDArray[np.int16]
 
-    def available(self, units: int, spare_units: int) -> NDArray[np.int64]:
-        """Return the gensets that can run at each step. A spare stands in for one that is out."""
-        fleet = units + spare_units
-        return np.minimum(units, fleet - self.sets_out[:, fleet].astype(np.int64))[self.state]
+    def available(self, units: NDArray[np.int64], spares: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Return the gensets that can run, by state and plant. A spare stands in for one out."""
+        return np.minimum(units, units + spares - self.sets_out[:, units + spares])
 
 
 @dataclass(frozen=True, eq=False)

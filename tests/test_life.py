@@ -154,6 +154,19 @@ def test_real_years_take_turns():
     assert found.risk.table()["fuel_litres"].tolist() == pytest.approx([each.mean()] * 3)
 
 
+def test_years_that_are_run_apart_give_the_same_life_though_some_repeat():
+    study = BARE.replace({"project.years": 6, "risk.lives": 1, "project.stages": [3]})
+    scenario = scenario_for(study, windy_years(2))
+    sizes, asked = np.array([[[2, 0, 0, 0, 4], [4, 0, 1, 2, 4.0]]]), []
+
+    def share(function, years, days):
+        asked.extend(function(days, year) for year in years)
+        return asked
+
+    assert score(study, scenario, sizes, share=share).rows() == score(study, scenario, sizes).rows()
+    assert len(asked) == 6 and sum(map(len, asked)) == 4  # two years of weather at each stage
+
+
 def test_a_drawn_year_is_whole_weeks_from_near_their_dates_with_smooth_joins():
     day = np.arange(365.0)
     site, study = daily_site(day / 365, load=1 + day), BARE.replace({"risk.lives": 1})

@@ -150,9 +150,10 @@ def find_baseline(study: Study, days: Days, **how: Any) -> Baseline:
 
     The search's bounds and targets do not apply to it; its size steps and catalogue sizes do.
     """
+    workers = how.get("workers")
     if design := own_design(study):
         sizes = np.tile(astuple(design), len(study.project.stages) + 1)
-        return Baseline(audited(study, days, Candidate(sizes), **how))
+        return Baseline(audited(study, days, Candidate(sizes), workers))
     peak = peak_mw(study, days.year or days)
     for largest in LARGEST:
         limited = _without_renewables(study, peak, largest)
@@ -167,7 +168,7 @@ def find_baseline(study: Study, days: Days, **how: Any) -> Baseline:
     @cache
     def with_more(steps: int) -> Audit:
         more = np.resize(np.eye(len(SIZES))[DIESEL], len(best.sizes)) * steps * step
-        return audited(study, days, Candidate(best.sizes + more) if steps else best, **how)
+        return audited(study, days, Candidate(best.sizes + more) if steps else best, workers)
 
     if with_more(0).holds:
         return Baseline(with_more(0))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from mgcore.life import each_year_differs
 from mgcore.risk import Risk
 from mgcore.runs import refine_all
 from mgcore.runs.jobs import finish, job_for
-from mgcore.runs.pool import SERIAL, open_pool
+from mgcore.runs.pool import count_workers, open_pool
 from mgcore.scenarios import scenario_for
 from mgcore.search import Refinement, scoring
 from mgcore.search.choice import choose, miss
@@ -118,10 +117,11 @@ def chosen_from(
     return front_of(pd.DataFrame([best.row, *front[~weak].to_dict("records")])), best
 
 
-def audited(study: Study, days: Days, plan: Candidate, **how: Any) -> Audit:
-    """Return the audit of a plan, which need not run its fresh lives again."""
+def audited(study: Study, days: Days, plan: Candidate, workers: int | None = 1) -> Audit:
+    """Return a plan's audit, which runs on this machine, and not its fresh lives again."""
     sizes, stages = by_build(plan.sizes), study.project.stages
-    with open_pool(study, days, **how) if each_year_differs(study) else nullcontext(SERIAL) as pool:
+    useful = study.project.years if each_year_differs(study) else 1
+    with open_pool(study, days, min(count_workers(workers), useful)) as pool:
         share = pool.map if pool.size > 1 else None
         found = audit_plan(study, scenario_for(study, days), sizes, stages, share)
     if plan.risk:

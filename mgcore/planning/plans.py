@@ -162,7 +162,7 @@ def plan(
         elif rivalled:
             front = front_of(pd.DataFrame(front.to_dict("records") + holding(study, days, rivals)))
         front, chosen = chosen_from(study, days, front, rivals, **how)
-        audit = audited(study, days, chosen, **how)
+        audit = audited(study, days, chosen, workers)
     result = Plan(
         study=study,
         site=site,

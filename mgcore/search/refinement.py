@@ -57,7 +57,8 @@ def refinement(
     near: bool = False,
 ) -> dict[str, Any]:
     """Return the fields of a `Refinement`, from rows of sizes to start at."""
-    exact = guide = scoring.figures
+    exact: Callable[..., Array] = scoring.figures
+    guide = exact
     if whole_year and not study.method.whole_record:
         exact, guide = scoring.year_figures, scoring.year_estimates
     elif scoring.uses_solver(study):

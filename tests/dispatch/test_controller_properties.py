@@ -18,6 +18,7 @@ from mgcore.site import Days
 
 PRACTICE = load_study("practice")
 MILL = {"start": {"mw": 2}, "trip": {"mw": -30}, "storm": {"wind_share": 0.4, "units_lost": 2}}
+MILL["squall"] = {"mw": 0.5, "wind_share": 0.15, "pv_share": 0.3}
 VARIANTS = [
     PRACTICE.replace(settings)
     for settings in (

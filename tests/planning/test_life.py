@@ -3,7 +3,7 @@
 import pytest
 from cases import daily_site
 
-from mgcore import Study, audit, plan
+from mgcore import Study, audit, plan, sweep
 
 QUIETLY = {"workers": 1, "progress": False}
 SITE = daily_site([0.8, 0.1, 0.4], load=5)
@@ -37,6 +37,15 @@ def test_a_staged_plan_costs_no_more_than_the_best_built_at_once():
     assert staged.npc < at_once.npc and staged.later[2]["diesel_mw"] > 0
 
 
+def test_a_staged_fuzzy_choice_is_refined_at_no_more_than_its_emissions():
+    study = GENSETS.replace(GROWING | {"bounds.wind_mw": 20, "search.choose": "fuzzy"})
+    [searched] = sweep([study], SITE, **QUIETLY)
+    rough, result = searched.chosen_row, plan(study, SITE, **QUIETLY)
+    assert result.chosen.emissions_kg_per_kwh <= rough["emissions_kg_per_kwh"]
+    assert result.chosen.npc < rough["npc"] and result.audit.holds
+    assert pytest.approx(result.chosen.npc) in result.front["npc"].tolist()
+
+
 def test_a_plan_that_is_tuned_to_its_draws_is_strengthened_for_any_number_of_workers(
     monkeypatch, tmp_path
 ):
@@ -53,3 +62,4 @@ def test_a_plan_that_is_tuned_to_its_draws_is_strengthened_for_any_number_of_wor
     assert result.front["npc"][0] == pytest.approx(result.chosen.npc)
     assert result.audit.risk.table().equals(audit(study, result.chosen.design, SITE).risk.table())
     assert result.front.equals(again.front) and result.baseline.audit.holds
+    assert result.audit.as_dict() == again.audit.as_dict()

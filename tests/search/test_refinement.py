@@ -10,6 +10,7 @@ from mgcore import Design, Study, evaluate
 from mgcore.runs import refine, refine_all
 from mgcore.search import scoring
 from mgcore.search.descent import Descent, Effort
+from mgcore.search.refinement import refinement
 
 QUIETLY = {"workers": 1, "progress": False}
 # With no reserve, least load or battery, W MW of wind serves min(W × wind, 10) in each hour.
@@ -33,6 +34,24 @@ def test_the_descent_finds_a_corner_of_two_constraints_with_a_whole_number():
     descent.add(np.array([[0.5, 0.5, 0.0]]))
     best = descent.minimise(lambda rows: rows, Effort(16, 8, 60, 10, (1, 0.3, 0.3)))
     assert descent.points[best] == pytest.approx([2, 0.5, 3], rel=0.02)
+
+
+def test_a_staged_refinement_crosses_to_a_count_of_turbines_that_needs_other_sizes():
+    sizes = {"wind.unit_mw": 6, "diesel.unit_mw": 2, "bounds": {"wind_mw": 18, "battery_mw": 0}}
+    study = Study().replace({"base": "practice", "project.stages": [3]} | sizes)
+    start = np.array([[6, 0, 0, 0, 10, 6, 15, 0, 0, 10.0]])
+
+    def made_up(function, plans):  # a second turbine pays only with 4 MW less PV, or nearly
+        if function is scoring.describe:
+            return [{"wind": plans[0, 5], "pv": plans[0, 6]}]
+        cost = np.where(
+            plans[:, 5] == 12, 99 + 300 * abs(plans[:, 6] - 11), 100 + (plans[:, 6] - 15) ** 2
+        )
+        cost += 1e4 * ~np.isin(plans[:, 5], [6, 12])
+        return np.column_stack([cost, np.zeros((len(plans), 3))])
+
+    found = refinement(study, DAY, made_up, None, starts=start)["figures"]
+    assert found == pytest.approx({"wind": 12, "pv": 11}, abs=0.004)
 
 
 @pytest.mark.parametrize("start", [None, Design(), Design(36, 30, 0, 0, 25)])

@@ -32,9 +32,9 @@ def operate(study: Study, plants: Plant, scenario: Scenario) -> Operation:
     for block, _, log in _runs(study, plants, scenario, False):
         sums[..., block] = np.array([_yearly(days, log), log.sums.sum(axis=0)])[..., : len(block)]
         aged = np.flatnonzero(plants.nameplate_mwh[block])
-        lanes_of = slice(len(block)) if len(aged) == len(block) else aged
+        wanted = slice(len(block)) if len(aged) == len(block) else aged  # a slice copies nothing
         samples, cycling = log.samples.transpose(2, 0, 1), log.cycling.transpose(1, 2, 0)
-        use = ageing.Use(samples[lanes_of], *np.ascontiguousarray(cycling[:, lanes_of]))
+        use = ageing.Use(samples[wanted], *np.ascontiguousarray(cycling[:, wanted]))
         life[block[aged]] = ageing.lives_years(study, days, use, 2 * study.battery.max_life_years)
     year, steps = (dict(zip(SUMS, each, strict=True)) for each in sums)
     diesel, running = study.diesel, year["units_on"] * plants.unit_mw
@@ -86,7 +86,7 @@ def solve(study: Study, design: Design, scenario: Scenario) -> Schedule:
         initial_mwh=float(log.marks[0, 0, 0]),
         insecure=insecure > 0,
         reserve_mwh=float(fleet.low_mwh[0] - fleet.floor_mwh[0]),
-        available=outages and outages.available(plants.units[0], plants.spare_units[0]),
+        available=outages and outages.available(plants.units, plants.spare_units)[outages.state, 0],
     )
 
 
@@ -122,9 +122,8 @@ def _runs(
     if outages is None:
         outage, available = np.zeros(days.load_mw.shape, np.uint32), plants.units[None]
     else:
-        owned = plants.units + plants.spare_units
         outage = np.require(outages.state, np.uint32, ["C", "W"])
-        available = np.minimum(plants.units, owned - outages.sets_out[:, owned])
+        available = outages.available(plants.units, plants.spare_units)
     # A block is as slow as its slowest lane, which is one with little battery for its events.
     order = np.argsort(plants.battery_mw - plants.pv_mw / 8, kind="stable")
     log = _blank_log(study, rules, days, keep_steps)
@@ -161,7 +160,7 @@ def _arrays(study: Study, rules: Rules, table: list[Event]) -> tuple[np.ndarray,
         plain = [row for row in each if row not in calm and np.count_nonzero(row) == 1]
         mixed = [row for row in each if row not in calm + plain]
         places = np.cumsum([len(rows), len(mixed), len(calm)])
-        shares = np.max([(0,) * len(EVENT), *plain], axis=0)[2:]
+        shares = np.max([(0, 0, 0), *(row[2:] for row in plain)], axis=0)
         groups.append((*places, bool(plain), *shares, units_lost, rest, taper))
         rows += mixed + calm
     return np.array(rows, EVENT), np.array(groups, GROUP)
