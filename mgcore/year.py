@@ -111,7 +111,7 @@ class Audit:
 
     def verdict(self) -> str:
         """Say plainly whether the design holds."""
-        span = "every year of its life" if len(self._years) > 1 else "the whole data set"
+        span = "its life, in the mean year" if len(self._years) > 1 else "the whole data set"
         outcome = "holds" if self.holds else "does not hold"
         sentences = [f"The design {outcome} over {span}", self._on_load(), self._on_frequency()]
         if self.risk:
@@ -151,11 +151,12 @@ class Audit:
         allowed = self.study.search.max_insecure_hours
         text = f"Frequency would leave {limits} for {duration(hours)} a year"
         text += f", of {duration(allowed)} allowed" if allowed else ""
-        return (
-            f"{text}, in these events: {', '.join(causes)}"
-            if causes
-            else f"{text}, as the plant is unstable"
+        text += (
+            f", in these events: {', '.join(causes)}" if causes else ", as the plant is unstable"
         )
+        if len(yearly := self._years["insecure_hours"]) > 1:
+            text += f"; the worst is year {yearly.idxmax()}, with {duration(yearly.max())}"
+        return text
 
     def worst_days(self, count: int = 5) -> pd.DataFrame:
         """Return the days with most energy not served, then most insecure steps, then most fuel."""
@@ -269,6 +270,7 @@ class Audit:
             **self._years[yearly].mean().to_dict(),
             "stages": [{"year": year, **added} for year, added in self.evaluation.later.items()],
             "by_year": self.project_years().reset_index().to_dict("records"),
+            "hardest_year": self.year,
             "risk": self.risk and self.risk.as_dict(),
             "worst_days": worst.to_dict("records"),
             "representative_days": _plain(self.comparison()),

@@ -207,7 +207,9 @@ def test_an_audit_covers_every_year_and_shows_the_hardest():
     assert found.year == 2 and found.events()["worst_year"].tolist() == [2]
     assert found.project_years()["insecure_hours"].tolist() == pytest.approx([0, 8760, 0, 0])
     assert found.schedule(3).days.peak_load_mw == 4 and not found.holds
-    assert "the worst is year 2" in found.verdict()
+    on_load, on_frequency = found.verdict().split("Frequency")
+    assert "the worst is year 2" in on_load and "the worst is year 2, with 8,760" in on_frequency
+    assert found.as_dict()["hardest_year"] == 2
 
 
 def test_added_gensets_are_whole_and_of_the_first_days_size():

@@ -8,7 +8,7 @@
 #
 # Remove the "# " from the lines that you need. Paths are relative to this file.
 format: 1
-base: practice               # or mine-life, if the load grows and plant is built in stages
+base: practice               # or mine-life, and replace its example growth, stages and prices
 
 # site:
 #   name: My site

@@ -78,6 +78,12 @@ def evaluate(options: Namespace) -> Answer:
     for option in ("schedule", "report"):
         if path := getattr(options, option):
             files.check(path, f"--{option}")
+    if (
+        options.schedule
+        and options.report
+        and options.schedule.resolve() == options.report.resolve()
+    ):
+        raise InputError(f"--schedule and --report are both {options.report}. Name two files.")
     site = _site(study)
     from mgcore import ageing, evaluation, life, year
     from mgcore.cli import terminal

@@ -44,8 +44,13 @@ class SearchResult:
 
     @property
     def chosen(self) -> Design:
-        """The design in `chosen_row`."""
+        """The first day's plant in `chosen_row`."""
         return Design(*self.chosen_row[list(SIZES)])
+
+    @property
+    def later(self) -> dict[int, dict[str, float]]:
+        """What `chosen_row` adds after each of ``project.stages``, as `evaluate` takes it."""
+        return _later(self.study, self.chosen_row)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +92,9 @@ class Refinement:
     @property
     def later(self) -> dict[int, dict[str, float]]:
         """What is added after each of ``project.stages``, as `evaluate` takes it."""
-        return {
-            year: {name: self.figures[f"{name}_after_{year}"] for name in SIZES}
-            for year in self.study.project.stages
-        }
+        return _later(self.study, self.figures)
+
+
+def _later(study: Study, row: pd.Series) -> dict[int, dict[str, float]]:
+    years = study.project.stages
+    return {year: {name: row[f"{name}_after_{year}"] for name in SIZES} for year in years}

@@ -133,6 +133,7 @@ def test_site_reports_and_plots(run, tmp_path):
         (["evaluate", "--design", "wind_mw=3MW"], "Give a number"),
         (["evaluate", "--design", "pv_mw=1,pv_mw=2"], "given twice"),
         (["evaluate", "--design", "pv_mw=1", "--schedule", "."], "--schedule"),
+        (["evaluate", "--design", "pv_mw=1", "--schedule", "a", "--report", "./a"], "two files"),
         (["evaluate", "--design", "pv_mw=1", "--later", "wind_mw=3"], "Write 4:wind_mw=12"),
         (["evaluate", "--design", "pv_mw=1", *["--later=4:pv_mw=1"] * 2], "--later 4: pv_mw is"),
         (["evaluate", "--design", "pv_mw=1", "--later", "4:pv_mw=1"], "base: practice"),

@@ -28,7 +28,7 @@ ANSWERS = [
     r"\(AUD, on the first day\) +63\.2 million",
     r"\(USD, on the first day\) +19\.2 million.*defaults in AUD: battery",
     r"[Aa]fter year 2",
-    r"every year of its life",
+    r"over its life, in the mean year",
     r"20 more simulated lives.*P90",
     r"Gas gensets.*The design holds.*GJ of gas a year",
     r"The design holds",

@@ -3,7 +3,7 @@
 import pytest
 from cases import daily_site
 
-from mgcore import Study, audit, plan, sweep
+from mgcore import Study, audit, evaluate, plan, sweep
 
 QUIETLY = {"workers": 1, "progress": False}
 SITE = daily_site([0.8, 0.1, 0.4], load=5)
@@ -41,6 +41,7 @@ def test_a_staged_fuzzy_choice_is_refined_at_no_more_than_its_emissions():
     study = GENSETS.replace(GROWING | {"bounds.wind_mw": 20, "search.choose": "fuzzy"})
     [searched] = sweep([study], SITE, **QUIETLY)
     rough, result = searched.chosen_row, plan(study, SITE, **QUIETLY)
+    assert evaluate(study, searched.chosen, SITE, searched.later).npc == pytest.approx(rough["npc"])
     assert result.chosen.emissions_kg_per_kwh <= rough["emissions_kg_per_kwh"]
     assert result.chosen.npc < rough["npc"] and result.audit.holds
     assert pytest.approx(result.chosen.npc) in result.front["npc"].tolist()
