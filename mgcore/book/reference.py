@@ -64,7 +64,7 @@ def shown_parameters(name: str | Path, study: Study, profile: str) -> dict[str, 
 
 
 def _this_build(study: Study, site: Site, shown: dict[str, Any]) -> str:
-    count = len(study.changes(Study()))
+    count = len(_changes(study))
     key = "; ".join(f"**{letter}**, {meaning}" for letter, meaning in SOURCES.items())
     return (
         f"This build used mgcore {mgcore.__version__}, the `{shown['profile']}` profile and the "
@@ -73,16 +73,21 @@ def _this_build(study: Study, site: Site, shown: dict[str, Any]) -> str:
     )
 
 
+def _changes(study: Study) -> dict[str, Any]:
+    defaults = dict(flatten(Study().model_dump(mode="json")))
+    values = flatten(study.model_dump(mode="json"))  # with what its base sets
+    return {key: value for key, value in values if value != defaults.get(key)}
+
+
 def parameters(study: Study) -> str:
     """Return a table for each group of parameters, with the values that `study` changes."""
-    changes = study.changes(Study())
-    groups, below = dict[str, list[dict[str, str]]](), dict[str, str]()
+    changes, groups, below = _changes(study), dict[str, list[dict[str, str]]](), dict[str, str]()
     for key, field in sorted(walk(Study), key=lambda item: item[0].startswith("site.")):
         group, _, name = key.rpartition(".")
         repeated = group.startswith("site.") and name in Layout.model_fields and key not in changes
         if isinstance(notes := field.json_schema_extra, dict) and not repeated:
             default = _value(field.get_default(call_default_factory=True))
-            changed = f"<br>**This build: {_value(changes[key][1])}**" if key in changes else ""
+            changed = f"<br>**This build: {_value(changes[key])}**" if key in changes else ""
             row = {
                 "Key and meaning": f"`{name}`<br>{escape(field.description)}",
                 "Default": default + changed,
