@@ -40,13 +40,12 @@ class Run(NamedTuple):
 def years_differ(study: Study) -> bool:
     """Return whether a study runs its project year by year, and not as one year that repeats."""
     project = study.project
-    load = project.load_by_year or project.load_growth
-    plant = project.stages or study.pv.degradation_per_year or _has_outages(study)
-    return bool(load or plant or study.risk.lives)
+    planned = project.load_by_year or project.load_growth or project.stages
+    return bool(planned) or each_year_differs(study)
 
 
 def each_year_differs(study: Study) -> bool:
-    """Return whether no two years of a life can be expected to run alike."""
+    """Return whether weather, outages or fading PV change a life from each year to the next."""
     return bool(study.risk.lives or _has_outages(study) or study.pv.degradation_per_year)
 
 

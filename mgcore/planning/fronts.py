@@ -42,6 +42,10 @@ class Candidate(NamedTuple):
     def holds(self) -> bool:
         return self.risk is None or bool(self.risk.feasibility.holds[0])
 
+    def rank(self) -> tuple[bool, float]:
+        """Return a key that sorts the plans that hold first, and the cheapest of them first."""
+        return not self.holds, self.row["npc"]
+
 
 def rescored(study: Study, days: Days, front: pd.DataFrame, **how: Any) -> pd.DataFrame:
     """Return the designs of a front that no other beats on the whole year, with its figures."""
@@ -110,7 +114,7 @@ def chosen_from(
     for rival in holding(study, days, rivals) if cheapest else ():
         if rival["npc"] < best.row["npc"]:  # as it may be, now that the plan is stronger
             other = tested(study, days, Candidate.of(study, pd.Series(rival)), **how)
-            best = min(best, other, key=lambda plan: (not plan.holds, plan.row["npc"]))
+            best = min(best, other, key=Candidate.rank)
     # What beats the plan was never tested, and is likely to be as weak as the plan was.
     ahead = front[OBJECTIVES] <= [best.row[name] for name in OBJECTIVES]
     weak = (ahead.iloc[:, 0] if cheapest else ahead.all(axis=1)) | (front.index == row.name)
@@ -118,7 +122,7 @@ def chosen_from(
 
 
 def audited(study: Study, days: Days, plan: Candidate, workers: int | None = 1) -> Audit:
-    """Return a plan's audit, which runs on this machine, and not its fresh lives again."""
+    """Audit a plan on this machine's workers. Fresh lives that it has run are not run again."""
     sizes, stages = by_build(plan.sizes), study.project.stages
     useful = study.project.years if each_year_differs(study) else 1
     with open_pool(study, days, min(count_workers(workers), useful)) as pool:
